@@ -118,6 +118,13 @@ def test_pooling_moves_shortfalls_to_cars_with_energy_to_spare():
     assert_allclose(asked, [1.5, 1, 0.5])
 
 
+def test_a_shortfall_that_is_only_rounding_asks_nothing_of_other_cars():
+    """A car that is asked for anything, however little, cannot buy back in that step."""
+    offers, asked = np.array([0.1 + 0.2, 0.0]), np.empty(2)
+    pool(offers, np.array([0.3, 3.0]), asked)
+    assert asked[1] == 0
+
+
 def test_a_pooled_fleet_is_penalised_only_for_its_total():
     case, rule = study(10, 3), Rule(lambda cars, now, memory: cars.expected_kwh, pooled=True)
     outcome = case.run(Scenario("baseline"), rule, watch=range(10))
