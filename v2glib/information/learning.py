@@ -7,7 +7,7 @@ for the fleet's total, in steps of 2 %.
 
 import numpy as np
 
-from v2glib.arrays import FloatArray
+from v2glib.arrays import FloatArray, Indices
 from v2glib.compiling import compiled, inlined
 from v2glib.information.engine.battery import total
 from v2glib.information.rules import Cars, Rule, margin
@@ -17,6 +17,7 @@ from v2glib.information.rules import Cars, Rule, margin
 # holds the counts over all hours.
 _GATES, _HOURS = 3, 48
 _SITUATIONS = _GATES * (_HOURS + 1)
+_CAR_LEVELS, _FLEET_LEVELS = 4, 50
 # An hour with few observations is blended with the overall counts, weighted as this many steps.
 _PRIOR_STEPS = 12.0
 # An aggregator that sees no plug can learn only by offering. It offers a token, and gives up
@@ -36,20 +37,31 @@ def _gate(plugged: float, expected_kwh: float) -> int:
     return 1 if expected_kwh > 0 else 2
 
 
+@compiled
+def _cars_with(energy_kwh: FloatArray) -> Indices:
+    """As `np.flatnonzero`, but without a jump for each car, which the processor cannot foresee."""
+    cars, count = np.empty(len(energy_kwh), np.uint32), 0
+    for i in range(len(energy_kwh)):
+        cars[count] = i
+        count += energy_kwh[i] > 0
+    return cars[:count]
+
+
 @inlined
-def _count(memory: FloatArray, hour: int, gate: int, unit: int, share: float) -> None:
+def _count(memory: FloatArray, hour: int, gate: int, unit: int, share: float, levels: int) -> None:
     """Count one observed `share` at its level, rounded down. The last slot counts all steps."""
-    levels = memory.shape[2] - 2
     slot = int(share * levels + 1e-6)
     for situation in (hour * _GATES + gate, _HOURS * _GATES + gate):
         memory[situation, unit, slot] += 1
         memory[situation, unit, -1] += 1
 
 
-@inlined
-def _quantile(memory: FloatArray, hour: int, gate: int, unit: int, chance: float) -> float:
+@compiled(inline="always")  # so that the loop over a fixed number of levels is unrolled
+def _quantile(
+    memory: FloatArray, hour: int, gate: int, unit: int, chance: float, levels: int
+) -> float:
     """The largest share that has fallen short with at most `chance`."""
-    own, overall, levels = hour * _GATES + gate, _HOURS * _GATES + gate, memory.shape[2] - 2
+    own, overall = hour * _GATES + gate, _HOURS * _GATES + gate
     allowed = chance * (memory[own, unit, -1] + _PRIOR_STEPS)
     # One imagined failure keeps a car with no record from being trusted.
     short = weight = _PRIOR_STEPS / (memory[overall, unit, -1] + 1)
@@ -63,24 +75,23 @@ def _quantile(memory: FloatArray, hour: int, gate: int, unit: int, chance: float
 @compiled(error_model="numpy")
 def _bid_each(cars: Cars, now: np.void, memory: FloatArray) -> FloatArray:
     offers, hour = np.zeros(len(cars.possible_kwh)), _hour(now)
-    for i, possible in enumerate(cars.possible_kwh):
-        if possible > 0:
-            chance = margin(possible, cars.base_price[i], now) / now["penalty_per_kwh"]
-            gate = _gate(cars.plugged_at_gate[i], cars.expected_kwh[i])
-            offers[i] = possible * _quantile(memory, hour, gate, i, chance)
-            if offers[i] == 0 and np.isnan(cars.plugged_at_gate[i]):
-                failures, steps = memory[hour * _GATES, i, 0], memory[hour * _GATES, i, -1]
-                if failures <= _PATIENCE_STEPS + chance * steps:
-                    offers[i] = min(PROBE_KWH, possible)
+    for i in _cars_with(cars.possible_kwh):
+        possible = cars.possible_kwh[i]
+        chance = margin(possible, cars.base_price[i], now) / now["penalty_per_kwh"]
+        gate = _gate(cars.plugged_at_gate[i], cars.expected_kwh[i])
+        offers[i] = possible * _quantile(memory, hour, gate, i, chance, _CAR_LEVELS)
+        if np.isnan(cars.plugged_at_gate[i]) and offers[i] == 0:
+            failures, steps = memory[hour * _GATES, i, 0], memory[hour * _GATES, i, -1]
+            if failures <= _PATIENCE_STEPS + chance * steps:
+                offers[i] = min(PROBE_KWH, possible)
     return offers
 
 
 @compiled(error_model="numpy")
 def _learn_each(cars: Cars, now: np.void, memory: FloatArray) -> None:
     hour = _hour(now)
-    for i, possible in enumerate(cars.possible_kwh):
-        if possible == 0:
-            continue
+    for i in _cars_with(cars.possible_kwh):
+        possible = cars.possible_kwh[i]
         if cars.delivered_kwh[i] < cars.offer_kwh[i]:
             there_kwh = cars.delivered_kwh[i]
         elif not np.isnan(cars.idle_plug_kwh[i]):
@@ -90,7 +101,14 @@ def _learn_each(cars: Cars, now: np.void, memory: FloatArray) -> None:
         else:
             continue
         gate = _gate(cars.plugged_at_gate[i], cars.expected_kwh[i])
-        _count(memory, hour, gate, i, min(there_kwh / possible, 1.0))
+        _count(memory, hour, gate, i, min(there_kwh / possible, 1.0), _CAR_LEVELS)
+
+
+@inlined
+def _as_one(memory: FloatArray) -> FloatArray:
+    """The fleet's counts, packed at the start of `memory`, so that the rest is never allocated."""
+    situations, cars, slots = memory.shape
+    return memory.reshape(cars, situations, 1, slots)[0]
 
 
 @compiled
@@ -101,15 +119,16 @@ def _bid_fleet(cars: Cars, now: np.void, memory: FloatArray) -> FloatArray:
     # The margin is linear, so the fleet's is that of its average kWh.
     size, base = total(possible * possible), total(possible * cars.base_price)
     chance = margin(size / together, base / together, now) / now["penalty_per_kwh"]
-    return possible * _quantile(memory, _hour(now), 0, 0, chance)
+    return possible * _quantile(_as_one(memory), _hour(now), 0, 0, chance, _FLEET_LEVELS)
 
 
 @compiled
 def _learn_fleet(cars: Cars, now: np.void, memory: FloatArray) -> None:
     together = total(cars.possible_kwh)
     if together > 0:
-        _count(memory, _hour(now), 0, 0, min(now["fleet_able_kwh"] / together, 1.0))
+        share = min(now["fleet_able_kwh"] / together, 1.0)
+        _count(_as_one(memory), _hour(now), 0, 0, share, _FLEET_LEVELS)
 
 
-LEARNED_RULE = Rule(_bid_each, _learn_each, _SITUATIONS, slots=4 + 2)
-POOLED_RULE = Rule(_bid_fleet, _learn_fleet, _SITUATIONS, slots=50 + 2, pooled=True)
+LEARNED_RULE = Rule(_bid_each, _learn_each, _SITUATIONS, slots=_CAR_LEVELS + 2)
+POOLED_RULE = Rule(_bid_fleet, _learn_fleet, _SITUATIONS, slots=_FLEET_LEVELS + 2, pooled=True)
