@@ -19,6 +19,7 @@ dependencies:
   - jupyterlab>=4.2,<5
   - latex2mathml>=3.77,<4
   - linopy>=0.10,<1
+  - llvmlite>=0.50,<1
   - markupsafe>=2.1,<4
   - matplotlib-base>=3.9,<4
   - mistune>=3.0,<4

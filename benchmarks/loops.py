@@ -15,7 +15,7 @@ from benchmarks.studies import island_study
 from v2glib import smart_charging as sc
 from v2glib.arrays import FloatArray, IntArray, Records
 from v2glib.information import Scenario, Study
-from v2glib.information.engine.beliefs import price_outlook
+from v2glib.information.engine.outlook import price_outlook
 from v2glib.information.windows import driving_before
 from v2glib.steps import STEP_HOURS
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from v2glib.arrays import FloatArray, Records
 from v2glib.compiling import compiled, inlined
-from v2glib.information.engine.beliefs import price_outlook
+from v2glib.information.engine.outlook import price_outlook
 from v2glib.information.engine.setup import first_windows
 from v2glib.information.simulate import Study, in_parallel
 from v2glib.information.theory import Auction, Owner, asking_price, supply_kwh
@@ -87,7 +87,7 @@ def _most_energy_kwh(
             price, idle = prices[step]["per_kwh"], step >= window["idle"]
             sells = idle and price > asking_price(0.0, cost, owner)
             buys = price <= window["charging_cost"] + TINY
-            most, steps = most_lag(usable_kwh, last_lag, refill, end - step), 1
+            most, steps = most_lag(usable_kwh, last_lag, refill, end - step - 1), 1
             if idle and not (sells and buys):
                 # Steps with the same price and the same limit are taken together.
                 flat_until = end - int(np.ceil((most - last_lag) / refill))

@@ -45,18 +45,18 @@ def _plan(windows: Records, prices: FloatArray, usable_kwh: float, owner: Costs)
     steps[:, 0] = np.inf
     for window in windows:
         cost, plug, end = window["charging_cost"], window["plug_kwh"], window["end"]
+        last_lag = window["last_lag_kwh"]
         for t in range(max(window["start"], window["idle"] - 1), end):
             idle = t >= window["idle"]
-            steps[t, 0] = most_lag(
-                usable_kwh, window["last_lag_kwh"], owner.efficiency * plug, end - t
-            )
+            steps[t, 0] = most_lag(usable_kwh, last_lag, owner.efficiency * plug, end - t - 1)
             steps[t, 1] = plug * idle
             if prices[t] <= cost + TINY:
                 steps[t, 2] = owner.efficiency * (plug if idle else window["spare_kwh"])
             steps[t, 3], steps[t, 4] = prices[t], cost / owner.efficiency
     value, spacing = np.zeros((len(prices) + 1, _LAGS + 1)), usable_kwh / (_LAGS - 1)
     for t in range(len(prices) - 1, -1, -1):
-        for k in range(_LAGS):
+        value[t] = value[t + 1]
+        for k in range(_LAGS if steps[t, 0] < np.inf else 0):  # away or charging, it has no choice
             value[t, k] = _best(k * spacing, steps, value, t, spacing, owner)[0]
     offers, lag = np.zeros(len(prices)), 0.0
     for t in range(len(prices)):

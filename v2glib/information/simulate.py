@@ -15,8 +15,8 @@ from v2glib.errors import InputError
 from v2glib.fleet.tables import Fleet
 from v2glib.information.engine import blocks, setup
 from v2glib.information.engine.battery import Terms
-from v2glib.information.engine.beliefs import price_outlook
 from v2glib.information.engine.kernel import World
+from v2glib.information.engine.outlook import price_outlook
 from v2glib.information.rules import NOW, PAPER_RULE, TRUSTING_RULE, Rule, learn_nothing
 from v2glib.information.scenarios import FULL_KNOWLEDGE, SCENARIOS, Scenario, believed_windows
 from v2glib.information.theory import Auction, Owner, asking_price, shortfall_price
@@ -253,10 +253,15 @@ def _outcome(results: setup.Results, watch: Sequence[int], owner: Owner) -> Outc
     if len(flows):
         steps |= zip(FLOWS, flows.T, strict=True)
     return Outcome(
-        pd.DataFrame(cars, pd.RangeIndex(len(net), name="vehicle"), copy=False),
-        pd.DataFrame(steps, pd.RangeIndex(len(totals), name="step"), copy=False),
+        _table(cars, "vehicle"),
+        _table(steps, "step"),
         {car: pd.DataFrame(watched[:, k]) for k, car in enumerate(watch)},
     )
+
+
+def _table(columns: dict[str, FloatArray], row_name: str) -> pd.DataFrame:
+    values = np.array(list(columns.values())).T  # pandas is far quicker with one block
+    return pd.DataFrame(values, pd.RangeIndex(len(values), name=row_name), [*columns], copy=False)
 
 
 def scenario_table(outcomes: dict[Scenario, Outcome]) -> pd.DataFrame:

@@ -30,8 +30,8 @@ TINY = 1e-9
 
 @inlined
 def most_lag(usable_kwh: float, last_lag_kwh: float, refill_kwh: float, steps_left: float) -> float:
-    """M after an idle step, with `steps_left` in the stay counting this one."""
-    return min(usable_kwh, last_lag_kwh + refill_kwh * (steps_left - 1))
+    """M after an idle step, with `steps_left` in the stay after it."""
+    return min(usable_kwh, last_lag_kwh + refill_kwh * steps_left)
 
 
 @compiled(nogil=True)
@@ -125,7 +125,7 @@ def _fill(
                 spare_kwh[row] = spare = plug_total - (capacity - arrival)
                 most = min(arrival - reserve_kwh, efficiency * spare)
                 windows[row + car - 1]["last_lag_kwh"] = max(most, 0.0)
-            need = min(capacity - soc + driven_kwh[row], capacity)
+            need = min(max(capacity - soc + driven_kwh[row], 0.0), capacity)
             steps = min(int(np.ceil(need / plug - TINY)), NEVER)
             window["start"], window["idle"], window["end"] = start, start + steps, stay["end"]
             window["plug_kwh"], window["spare_kwh"] = plug, max(steps * plug - need, 0.0)
@@ -136,7 +136,7 @@ def _fill(
             window["charging_cost"] = bill / (charged_kwh + need) if known else mean
             got = min(need, plug_total)
             soc, charged_kwh = capacity - need + got, charged_kwh + got
-            paid += _bill(got, plug, start, price_sums)
+            paid = bill if got == need else paid + _bill(got, plug, start, price_sums)
         last = windows[rows[car + 1] + car]
         last["start"] = last["idle"] = last["end"] = NEVER
     return spare_kwh

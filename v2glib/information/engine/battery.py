@@ -2,7 +2,8 @@
 
 Cars are kept in groups of a fixed size, with an array for each quantity, as in `b.lag_kwh[i]`. The
 compiler then handles several cars with each instruction, as long as a loop over a group only
-chooses between values and never jumps.
+chooses between values and never jumps. Functions that are called in every step and make no array
+are compiled with `_nrt=False`, which spares them numba's counting of references.
 """
 
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from v2glib.arrays import FloatArray
 from v2glib.compiling import compiled, inlined
 from v2glib.information.windows import TINY, WINDOW, most_lag
 
-GROUP = 128
+GROUP = 64
 Group = Any  # a record of one of the types below
 
 
@@ -22,8 +23,10 @@ def _group_of(*quantities: str) -> np.dtype:
 
 
 # The window in progress or else the next one, the energy above the reserve, the extra wear for
-# each kWh of lag, the lag L itself, and what the aggregator saw at gate closure.
-BATTERIES = _group_of(*WINDOW.names or (), "usable_kwh", "deep_wear", "lag_kwh", "plugged_at_gate")
+# each kWh of lag, the lag L itself, and the aggregator's own sight of the plug and plan for L.
+BATTERIES = _group_of(
+    *WINDOW.names or (), "usable_kwh", "deep_wear", "lag_kwh", "plugged_at_gate", "planned_lag_kwh"
+)
 # A step's change in lag, true and believed.
 MOVES = _group_of("real", "believed")
 ACCOUNTS = _group_of(
@@ -58,15 +61,13 @@ def enter_window(b: Group, i: int, window: Any) -> None:
 
 @inlined
 def limits(b: Group, i: int, step: float, terms: Terms) -> tuple[float, float, float]:
-    """The kWh that car `i` can sell (Eq. 10), would like to buy back, and has to buy back."""
-    plug, last_spare, idle_from = b.plug_kwh[i], b.spare_kwh[i], b.idle[i]
-    lag, idle, grid_kwh = max(b.lag_kwh[i], 0.0), step >= idle_from, 1 / terms.efficiency
-    spare = plug if idle else last_spare
-    spare = spare if step >= max(b.start[i], idle_from - 1) else 0.0
-    refill = terms.efficiency * plug
-    room = most_lag(b.usable_kwh[i], b.last_lag_kwh[i], refill, b.end[i] - step) - lag
-    able = min(room, spare) if idle & (room > TINY) else 0.0
-    return able, min(lag * grid_kwh, spare), min(max(-room, 0.0) * grid_kwh, spare)
+    """The kWh that battery `i` can sell (Eq. 10), would like to get back, and has to get back."""
+    plug, last_spare, lag = b.plug_kwh[i], b.spare_kwh[i], max(b.lag_kwh[i], 0.0)
+    idle, refill = step >= b.idle[i], terms.efficiency * plug
+    room = most_lag(b.usable_kwh[i], b.last_lag_kwh[i], refill, b.end[i] - (step + 1)) - lag
+    able = min(room, plug) if idle & (room > TINY) else 0.0
+    intake = refill if idle else terms.efficiency * last_spare if step + 1 >= b.idle[i] else 0.0
+    return able, min(lag, intake), min(max(-room, 0.0), intake)
 
 
 @inlined
@@ -74,8 +75,8 @@ def move(b: Group, i: int, asked_kwh: float, step: float, price: float, terms: T
     """Deliver what is asked and possible, or else buy back. Returns the change in lag."""
     able, wanted, forced = limits(b, i, step, terms)
     delivered = min(asked_kwh, able)
-    bought = wanted if price <= b.charging_cost[i] + TINY else forced
-    change = delivered if delivered > 0 else -terms.efficiency * bought
+    regained = wanted if price - TINY <= b.charging_cost[i] else forced
+    change = delivered if delivered > 0 else -regained
     b.lag_kwh[i] += change
     return change
 

@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from v2glib.arrays import FloatArray, IntArray, Records
+from v2glib.arrays import FloatArray, Indices, Records
 from v2glib.compiling import compiled, inlined
 from v2glib.information.engine.battery import GROUP, Group, Terms, energy_cost, enter_window, limits
+from v2glib.information.engine.outlook import last_use, leave_for_dearer_steps
+from v2glib.information.engine.prefetch import prefetch
 from v2glib.information.theory import asking_price, supply_kwh
-from v2glib.information.windows import NEVER, TINY, most_lag
+from v2glib.information.windows import NEVER, TINY
 
 # A car's row in the true windows, in the believed ones, and in the true ones as of gate closure.
 # Cars wait for the next step at which a row changes, in a list for each step: `next_car` links it.
-TRACK = np.dtype([(name, "i4") for name in ("true_row", "believed_row", "gate_row", "next_car")])
-NOBODY = -1
+TRACK = np.dtype([(name, "u4") for name in ("true_row", "believed_row", "gate_row", "next_car")])
+NOBODY = 2**32 - 1
 # The rows of a view, which holds the arrays of `Cars` for one step.
 EXPECTED, POSSIBLE, PLUG, BASE_PRICE, PLUGGED, OFFER, DELIVERED, IDLE_PLUG = range(8)
-
-# A step's price, and the first later step with another price and with a higher one.
-PRICE = np.dtype([("per_kwh", "f8"), ("next_change", "i4"), ("next_dearer", "i4")], align=True)
 
 
 @compiled(error_model="numpy")
@@ -26,8 +25,8 @@ def update_windows(
     truth: Records,
     belief: Records,
     tracks: Records,
-    first_waiting: IntArray,
-    due: IntArray,
+    first_waiting: Indices,
+    due: Indices,
     real: Records,
     believed: Records,
     terms: Terms,
@@ -37,16 +36,18 @@ def update_windows(
     for then in range(since, step + 1):
         car = first_waiting[then]
         while car != NOBODY:
-            due[count], car, count = car, tracks[car].next_car, count + 1
-    # New windows come from main memory; in a short loop of their own, the waits overlap.
+            track = tracks[car]
+            # New windows come from main memory. Asking for all of them now overlaps the waits.
+            for ahead in range(3):
+                prefetch(truth, track.true_row + ahead)
+                prefetch(belief, track.believed_row + ahead)
+            due[count], car, count = car, track.next_car, count + 1
     for k in range(count):
-        track = tracks[due[k]]
+        track, group, i = tracks[due[k]], due[k] // GROUP, due[k] % GROUP
         while truth[track.true_row].end <= step:
             track.true_row += 1
         while belief[track.believed_row].end <= step:
             track.believed_row += 1
-    for k in range(count):
-        track, group, i = tracks[due[k]], due[k] // GROUP, due[k] % GROUP
         actual, assumed, b = truth[track.true_row], belief[track.believed_row], believed[group]
         if real[group].end[i] <= step:
             enter_window(real[group], i, actual)
@@ -69,9 +70,9 @@ def _look_at_plug(b: Group, i: int, seen: Group, assumed: Group, step: int, term
     b.plugged_at_gate[i], again = plugged, (seen.end if plugged else seen.start) + terms.lead_steps
     if terms.knows_charging:
         if not plugged and assumed.start <= gate:  # it left before the time it gave
-            b.start[i] = NEVER
+            b.idle[i] = NEVER
     elif not plugged:
-        b.start[i] = NEVER
+        b.idle[i] = NEVER
     else:
         # The SOC shows how fast the car charges and when it is full, but nothing of stays to come.
         enter_window(b, i, seen)
@@ -93,7 +94,7 @@ def correct_lags(believed: Records, seen: Records) -> None:
             b.lag_kwh[i] += moves.real[i] - moves.believed[i]
 
 
-@compiled(error_model="numpy", fastmath={"nnan", "arcp"})
+@compiled(error_model="numpy", fastmath={"nnan", "arcp"}, _nrt=False)
 def fill_rule_inputs(
     view: FloatArray,
     believed: Records,
@@ -105,22 +106,20 @@ def fill_rule_inputs(
 ) -> None:
     """Work out what a rule may know, from the believed batteries and the SOC `seen` alone."""
     price, now, seen_at = prices[step].per_kwh, float(step), float(step - terms.lead_steps - 1)
-    dearer = float(prices[step].next_dearer)
     for group in range(len(believed)):
-        b, moves, contested = believed[group], seen[group], 0
+        b, moves, until = believed[group], seen[group], 0
         for i in range(GROUP):
+            able, cost = limits(b, i, now, terms)[0], energy_cost(b, i, b.lag_kwh[i], terms)
+            possible = view[POSSIBLE, group, i] = supply_kwh(price, cost, able, terms)
+            view[BASE_PRICE, group, i] = asking_price(0.0, cost, terms)
+            until = max(until, last_use(possible, b.end[i]))
+        for i in range(GROUP if terms.soc_shared else 0):
             # An owner buys back above her own price only when she must, and then until she
             # leaves. Her falling lag is no headroom.
             forced = (moves.real[i] < -1e-6) & (seen_price > b.charging_cost[i] + TINY)
-            able = limits(b, i, now, terms)[0] * (0.0 if forced & (b.start[i] <= seen_at) else 1.0)
-            cost = energy_cost(b, i, b.lag_kwh[i], terms)
-            possible = view[POSSIBLE, group, i] = supply_kwh(price, cost, able, terms)
-            view[BASE_PRICE, group, i] = asking_price(0.0, cost, terms)
-            contested += (possible > 0) & (dearer < b.end[i])
-        for i in range(GROUP if contested else 0):
-            if view[POSSIBLE, group, i] > 0 and dearer < b.end[i] < NEVER:
-                left_kwh = _left_by_dearer_steps(b, i, step, prices, terms)
-                view[POSSIBLE, group, i] = min(view[POSSIBLE, group, i], left_kwh)
+            view[POSSIBLE, group, i] *= 0.0 if forced & (b.start[i] <= seen_at) else 1.0
+        if prices[step].next_dearer < until:
+            leave_for_dearer_steps(view[POSSIBLE, group], b, until, step, prices, terms)
         for i in range(GROUP):
             possible = view[POSSIBLE, group, i]
             view[EXPECTED, group, i] = possible * (1.0 if b.end[i] < NEVER else 0.0)
@@ -143,37 +142,3 @@ def fill_rule_outcome(
             view[DELIVERED, group, i] = max(moved.real[i], 0.0)
             idle = 1.0 if now >= car.idle[i] else 0.0
             view[IDLE_PLUG, group, i] = idle * car.plug_kwh[i] + unseen
-
-
-@inlined
-def _left_by_dearer_steps(b: Group, i: int, step: int, prices: Records, terms: Terms) -> float:
-    """The headroom that car `i` has left for `step` once every dearer step has had its fill."""
-    lag, plug, left = max(b.lag_kwh[i], 0.0), b.plug_kwh[i], np.inf
-    cost, refill = energy_cost(b, i, lag, terms), terms.efficiency * plug
-    usable, last_lag = b.usable_kwh[i], b.last_lag_kwh[i]
-    end, later, price_now = int(b.end[i]), prices[step].next_change, prices[step].per_kwh
-    while (later < min(end, len(prices))) & (left > TINY):
-        # Within a run of one price, the room is least at the last step.
-        price, stop = prices[later].per_kwh, min(prices[later].next_change, end)
-        if price > price_now:
-            lag += (stop - later) * supply_kwh(price, cost, plug, terms)
-            left = min(left, most_lag(usable, last_lag, refill, end - stop + 1) - lag)
-        elif price <= b.charging_cost[i] + TINY:
-            # Below zero too: unused cheap power would replace what is sold now.
-            lag -= (stop - later) * refill
-        later = stop
-    return left if left > TINY else 0.0
-
-
-@compiled
-def price_outlook(per_kwh: FloatArray) -> Records:
-    prices = np.empty(len(per_kwh), PRICE)
-    for step in range(len(prices) - 1, -1, -1):
-        now, later = prices[step], step + 1
-        now.per_kwh, now.next_change = per_kwh[step], later
-        if later < len(prices) and per_kwh[later] == now.per_kwh:
-            now.next_change = prices[later].next_change
-        while later < len(prices) and per_kwh[later] <= now.per_kwh:
-            later = prices[later].next_dearer
-        now.next_dearer = later
-    return prices

@@ -11,7 +11,7 @@ from v2glib.market.island import Stack, available_mw
 from v2glib.steps import STEP_HOURS
 
 
-@compiled
+@compiled(_nrt=False)
 def admit(wished_kwh: FloatArray, offers_kwh: FloatArray, minimum_kwh: float) -> float:
     """Copy a rule's wishes to the offers, if they reach the minimum bid. Returns their total."""
     if len(wished_kwh) != len(offers_kwh):
@@ -71,13 +71,14 @@ def clear(
     """
     n, plants, mw = len(offers_kwh), len(stack.capacity_mw), fleet_mw(1.0, terms)
     prices, sizes = np.empty(2 * n + plants), np.empty(2 * n + plants)
+    grid_mw = mw / terms.efficiency  # for each kWh that a battery gets back
     for car in range(n):
         b, i = real[car // GROUP], car % GROUP
         _, wanted, forced = limits(b, i, float(step), terms)
-        load_mw += mw * wanted
+        load_mw += grid_mw * wanted
         prices[car] = base_price[car // GROUP, i] + price_rise(offers_kwh[car], terms) - TINY
         prices[n + car] = b.charging_cost[i] + 2 * TINY
-        sizes[car], sizes[n + car] = mw * offers_kwh[car], mw * (wanted - forced)
+        sizes[car], sizes[n + car] = mw * offers_kwh[car], grid_mw * (wanted - forced)
     for plant in range(plants):
         prices[2 * n + plant] = stack.price_per_mwh[plant] / 1e3
         sizes[2 * n + plant] = available_mw(plant, stored_mwh, stack)

@@ -9,34 +9,42 @@ from v2glib.information.theory import asking_price, shortfall_price
 from v2glib.information.windows import TINY
 
 
-@compiled(error_model="numpy")
-def move_batteries(
+@compiled(error_model="numpy", _nrt=False)
+def deliver(
     real: Records,
     believed: Records,
     moves: Records,
+    accounts: Records,
     asked_kwh: FloatArray,
     offers_kwh: FloatArray,
-    bidding: bool,
+    selling: bool,
     step: int,
     price: float,
     terms: Terms,
-) -> bool:
-    """Move the cars by what they are asked, and the belief by the offers. True if any may lag."""
-    lagging, now = bidding, float(step)
+) -> tuple[float, float, bool]:
+    """Move the cars by what they are asked, and the belief by the offers.
+
+    Returns the fleet's kWh sold and bought, and whether any car may lag.
+    """
+    all_sold, all_bought, lagging, now = 0.0, 0.0, selling, float(step)
     for group in range(len(real)):
-        car, belief, moved = real[group], believed[group], moves[group]
-        if bidding or _can_buy_back(car, now):
+        car, belief, moved, account = real[group], believed[group], moves[group], accounts[group]
+        if selling or _can_buy_back(car, now):
             for i in range(GROUP):
                 moved.real[i] = move(car, i, asked_kwh[group, i], now, price, terms)
+            sold, bought = _book_purchases(account, moved, price, terms.efficiency)
+            all_sold, all_bought = all_sold + sold, all_bought + bought
         else:
             moved.real[:] = 0.0
-        if bidding or _can_buy_back(belief, now):
+        if selling:
+            _book_sales(account, car, moved, asked_kwh[group], price, terms)
+        if selling or _can_buy_back(belief, now):
             for i in range(GROUP):
                 moved.believed[i] = move(belief, i, offers_kwh[group, i], now, price, terms)
         else:
             moved.believed[:] = 0.0
         lagging = lagging or _can_buy_back(car, np.inf) or _can_buy_back(belief, np.inf)
-    return lagging
+    return all_sold, all_bought, lagging
 
 
 @inlined
@@ -48,44 +56,35 @@ def _can_buy_back(b: Group, step: float) -> bool:
     return count > 0
 
 
-@compiled(error_model="numpy")
-def book_sales(
-    accounts: Records,
-    real: Records,
-    moves: Records,
-    asked_kwh: FloatArray,
-    price: float,
-    terms: Terms,
+@inlined
+def _book_sales(
+    account: Group, car: Group, moved: Group, asked_kwh: FloatArray, price: float, terms: Terms
 ) -> None:
     """The market pays for the offers and fines shortfalls (Eq. 3). Owners get Prop. 1's price."""
     penalty = shortfall_price(price, terms.penalty_per_kwh)
-    for group in range(len(real)):
-        account, car, moved = accounts[group], real[group], moves[group]
-        for i in range(GROUP):
-            asked, sold = asked_kwh[group, i], max(moved.real[i], 0.0)
-            lag_before = car.lag_kwh[i] - sold
-            owner_price = asking_price(sold, energy_cost(car, i, lag_before, terms), terms)
-            wear = terms.wear_cost_per_kwh + car.deep_wear[i] * lag_before
-            account.offered_kwh[i] += asked
-            account.delivered_kwh[i] += sold
-            account.revenue[i] += price * asked
-            account.penalties[i] += penalty * (asked - sold)
-            account.owner_payments[i] += owner_price * sold
-            account.wear_cost[i] += wear * sold
+    for i in range(GROUP):
+        asked, sold = asked_kwh[i], max(moved.real[i], 0.0)
+        lag_before = car.lag_kwh[i] - sold
+        owner_price = asking_price(sold, energy_cost(car, i, lag_before, terms), terms)
+        wear = terms.wear_cost_per_kwh + car.deep_wear[i] * lag_before
+        account.offered_kwh[i] += asked
+        account.delivered_kwh[i] += sold
+        account.revenue[i] += price * asked
+        account.penalties[i] += penalty * (asked - sold)
+        account.owner_payments[i] += owner_price * sold
+        account.wear_cost[i] += wear * sold
 
 
-@compiled(error_model="numpy", fastmath={"reassoc"})
-def book_purchases(
-    accounts: Records, moves: Records, price: float, efficiency: float
+@compiled(error_model="numpy", fastmath={"reassoc", "arcp"})
+def _book_purchases(
+    account: Group, moved: Group, price: float, efficiency: float
 ) -> tuple[float, float]:
-    """Charge the owners for buying back. Returns the fleet's kWh sold and bought."""
-    all_sold, all_bought, grid_kwh = 0.0, 0.0, 1 / efficiency
-    for group in range(len(moves)):
-        account, moved = accounts[group], moves[group]
-        for i in range(GROUP):
-            change = moved.real[i]
-            bought = max(-change, 0.0) * grid_kwh
-            account.bought_back_kwh[i] += bought
-            account.buy_back_cost[i] += price * bought
-            all_sold, all_bought = all_sold + max(change, 0.0), all_bought + bought
+    """Charge the owners for buying back. Returns the group's kWh sold and bought."""
+    all_sold = all_bought = 0.0
+    for i in range(GROUP):
+        change = moved.real[i]
+        bought = max(-change, 0.0) / efficiency
+        account.bought_back_kwh[i] += bought
+        account.buy_back_cost[i] += price * bought
+        all_sold, all_bought = all_sold + max(change, 0.0), all_bought + bought
     return all_sold, all_bought

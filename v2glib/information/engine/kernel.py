@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from v2glib.arrays import FloatArray, IntArray, Records
+from v2glib.arrays import FloatArray, Indices, IntArray, Records
 from v2glib.compiling import compiled
 from v2glib.information.engine import beliefs
 from v2glib.information.engine.battery import GROUP, Terms, total
 from v2glib.information.engine.beliefs import fill_rule_inputs, fill_rule_outcome, update_windows
 from v2glib.information.engine.clearing import admit, ask_owners, clear, fleet_mw, pool
-from v2glib.information.engine.delivery import book_purchases, book_sales, move_batteries
+from v2glib.information.engine.delivery import deliver
 from v2glib.information.rules import Cars
 from v2glib.market.island import Stack, balance
 
@@ -49,7 +49,7 @@ class State(NamedTuple):
     real: Records
     believed: Records
     tracks: Records
-    first_waiting: IntArray
+    first_waiting: Indices
     views: FloatArray
     moves: Records
     offers: FloatArray
@@ -68,8 +68,9 @@ def run(
     truth, belief, prices, minimum_kwh, calendar, load_mw, stack, watch = world
     real, believed, tracks, first_waiting, views, moves, offers, asked, able = state[:9]
     accounts, totals, flows, watched = state[9:]
-    n, delay, due = len(tracks), terms.lead_steps + 1, np.empty(len(tracks), np.int64)
+    n, delay, due = len(tracks), terms.lead_steps + 1, np.empty(len(tracks), np.uint32)
     offers_kwh, asked_kwh, able_kwh = offers.ravel()[:n], asked.ravel()[:n], able.ravel()[:n]
+    cars = _cars(views[0], n)
     visited, busy_until, stored_mwh, bidding = -1, 0, 0.0, False
     for step in range(len(totals)):
         price, total_row, seen_step = prices[step]["per_kwh"], totals[step], step - delay
@@ -80,8 +81,10 @@ def run(
         moved, slot, seen_price = moves[step % len(moves)], step % len(views), -np.inf
 
         # Gate closure: `seen_step` is now known to those who can see it, and its slots are reused.
-        if terms.learns and seen_step >= 0 and prices[seen_step]["per_kwh"] > terms.lowest_ask:
-            learn(_cars(views[slot], n), calendar[seen_step], memory)
+        if terms.learns:
+            cars = _cars(views[slot], n)
+            if seen_step >= 0 and prices[seen_step]["per_kwh"] > terms.lowest_ask:
+                learn(cars, calendar[seen_step], memory)
         if terms.soc_shared and seen_step >= 0:
             beliefs.correct_lags(believed, moved)
             seen_price = totals[seen_step]["price_per_kwh"]
@@ -93,7 +96,7 @@ def run(
         # The bid and the auction.
         if bidding:
             fill_rule_inputs(views[slot], believed, moved, seen_price, step, prices, terms)
-            wished_kwh = bid(_cars(views[slot], n), calendar[step], memory)
+            wished_kwh = bid(cars, calendar[step], memory)
             total_row["wished_kwh"] = admit(wished_kwh, offers_kwh, minimum_kwh[step])
         elif was_bidding:
             offers_kwh[:] = asked_kwh[:] = 0.0
@@ -107,15 +110,15 @@ def run(
             calendar[step]["fleet_able_kwh"] = total(able_kwh)
 
         # Delivery.
-        if move_batteries(real, believed, moved, asked, offers, bidding, step, price, terms):
+        offered = total_row["offered_kwh"] = total(offers_kwh) if bidding else 0.0
+        sold, bought, lagging = deliver(
+            real, believed, moved, accounts, asked, offers, offered > 0, step, price, terms
+        )
+        if bidding or lagging:
             busy_until = step + delay + 1
-        sold, bought = book_purchases(accounts, moved, price, terms.efficiency)
         total_row["delivered_kwh"], total_row["bought_back_kwh"] = sold, bought
-        if bidding:
-            book_sales(accounts, real, moved, asked, price, terms)
-            total_row["offered_kwh"] = total(offers_kwh)
-            if terms.learns:
-                fill_rule_outcome(views[slot], real, moved, offers, step, terms)
+        if bidding and terms.learns:
+            fill_rule_outcome(views[slot], real, moved, offers, step, terms)
         if len(load_mw):
             net_mw = load_mw[step] + fleet_mw(bought - sold, terms)
             _, stored_mwh = balance(net_mw, stored_mwh, stack, flows[step])

@@ -78,7 +78,7 @@ def _start(
     real["deep_wear"] = owner.wear_cost_per_kwh * owner.depth_wear / padded_kwh.clip(1e-9)
     real["plugged_at_gate"] = np.nan
     believed[:] = real
-    tracks, first_waiting = np.zeros(n, TRACK), np.full(steps, NOBODY)
+    tracks, first_waiting = np.zeros(n, TRACK), np.full(steps, NOBODY, np.uint32)
     tracks["true_row"] = tracks["gate_row"] = first_windows(world.truth)
     tracks["believed_row"] = first_windows(world.belief)
     first_waiting[0], tracks["next_car"] = 0, np.r_[1:n, NOBODY]
