@@ -9,8 +9,8 @@ from v2glib import InputError
 from v2glib.business_case.synthetic import generate_homes
 
 
-def write_prices(path, values, unit="EUR/MWh", first="2024-01-01"):
-    times = pd.date_range(first, periods=len(values), freq="h", tz="UTC", name="time")
+def write_prices(path, values, unit="EUR/MWh", first="2024-01-01", step="h"):
+    times = pd.date_range(first, periods=len(values), freq=step, tz="UTC", name="time")
     pd.Series(values, times, name=f"price ({unit})").to_csv(path)
     return str(path)
 
@@ -70,6 +70,18 @@ def test_the_closing_table_sells_no_kw_twice_and_adds_up():
     lucky = found.imbalance.assign(cost_per_car_year=-100.0 * np.arange(len(found.imbalance)))
     other = found.reserves.closing_table(found.pool, found.plans, found.table, lucky)
     assert other.upgrade_price.equals(closing.upgrade_price) and (other.total > closing.total).all()
+
+
+@pytest.mark.parametrize("finer", ["prices_file", "imbalance_prices_file"])
+def test_hourly_prices_meet_the_mean_of_quarter_hourly_ones(here, finer):
+    files = {
+        name: write_prices(f"{name}.csv", np.tile([20.0, 40, 60, 80], 960), step="15min")
+        if name == finer
+        else write_prices(f"{name}.csv", [50.0] * 960)
+        for name in ("prices_file", "imbalance_prices_file")
+    }
+    spread = notebook_cells.run("11", until="inputs", n_vehicles=2, days=30, **files).spread
+    assert spread.mean() == pytest.approx(0, abs=1e-4)
 
 
 def test_prices_that_cannot_be_combined_are_refused_before_any_work(here):

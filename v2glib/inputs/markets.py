@@ -16,6 +16,7 @@ from v2glib.fleet.from_log.options import LogOptions
 from v2glib.fleet.from_log.ratings import rate_sessions
 from v2glib.inputs import Parameters, load_log, record
 from v2glib.readers import Reading, read_prices, read_reserve_prices
+from v2glib.reporting.text import counted
 
 __all__ = ["load_reserve_markets", "load_stays"]
 
@@ -50,13 +51,13 @@ def load_stays(parameters: Parameters) -> tuple[Stays, list[str]]:
     count, noun = (sessions.vehicle.nunique(), "driver") if named else (len(sessions), "stay")
     drivers = "logged" if parameters["sessions_file"] else "synthetic"
     market = "market" if parameters["prices_file"] else "synthetic"
-    setting = f"{count:,} {drivers} {noun}{'s' * int(count > 1)} at {market} prices"
+    setting = f"{counted(count, f'{drivers} {noun}')} at {market} prices"
     if not named:
         setting += f", with {parameters['anonymous_kwh_per_year']:,g} kWh as a car's year"
     if (days := (stays.table.end.max() - stays.table.start.min()) / 24) < 300:
-        setting += f", scaled up from {max(days, 1):.0f} day(s)"
+        setting += f", scaled up from {counted(max(round(days), 1), 'day')}"
     elif (days := (prices.data.index[-1] - prices.data.index[0]).days + 1) < 300:
-        setting += f", on {days} day(s) of prices"
+        setting += f", on {counted(days, 'day')} of prices"
     notes = [*log.notes, *notes, *prices.notes, *placing]
     return replace(stays, currency=currency, setting=setting), notes
 
@@ -91,7 +92,11 @@ def load_reserve_markets(
         shared = spread.data[day_ahead.index[0] : day_ahead.index[-1]]
         if not parameters["prices_file"] or len(shared) < 24:
             raise InputError("imbalance_prices_file needs a prices_file of the same dates.")
-        spread = replace(spread, data=shared - day_ahead.reindex(shared.index, method="ffill"))
+        # Either may have the finer step, so each price is held until its next one.
+        step, times = min(s.index[1] - s.index[0] for s in (shared, day_ahead)), shared.index
+        times = pd.date_range(times[0], times[-1] + (times[1] - times[0]) - step, freq=step)
+        imbalance, ahead = (s.reindex(times, method="ffill") for s in (shared, day_ahead))
+        spread = replace(spread, data=imbalance - ahead)
     values, notes = [], []
     for name, series in {"reserve_prices_file": reserve, "imbalance_prices_file": spread}.items():
         if _currency(series) != stays.currency:

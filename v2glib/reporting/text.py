@@ -27,9 +27,15 @@ def number(value: Any, decimals: int | None = None) -> str:
     return f"{float(value):z,.{decimals}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 day" or "1,200 days"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def scaled_to_a_year(days: int) -> str:
     """The warning that yearly figures need if they come from a shorter run; else nothing."""
-    warning = f"Yearly figures are scaled up from {days} day(s), which need not be typical."
+    span = counted(days, "day")
+    warning = f"Yearly figures are scaled up from {span}, which need not be typical."
     return warning if days < DAYS_PER_YEAR else ""
 
 
