@@ -30,8 +30,7 @@ runs:
       With the SOC and a forecast of the departure, smart charging earns
       **{{ share | percent }}** of what it earns with the true departure. That
       {{ "meets" if share >= 0.4 else "falls short of" }} our aim of 40 %. This log has no stated
-      departures, so the advice to ask for them rests on the true ones. At JPL, below, stated times
-      gave far less.
+      departures. At JPL, below, stated times gave far less than the true ones.
     more:
       forecasts:
         title: Forecast and observed chances that a car is still there

@@ -25,6 +25,7 @@ def test_a_log_without_ids_at_flat_prices_is_told_to_change_nothing(here):
     assert "stated" not in ten.table.index.get_level_values("knows")
     eleven = notebook_cells.run("11", **files)
     assert eleven.sizes.empty and "larger pool" in eleven.answer
+    assert "but with synthetic prices for reserve" in eleven.answer.partition(" nets ")[0]
 
 
 def test_v2g_is_advised_where_prices_swing_enough(here):
@@ -50,6 +51,8 @@ def test_drivers_are_asked_only_if_what_they_state_helps():
     saving["smart", "stated"] = saving["smart", "soc"]
     table = found.table.assign(saving_per_car_year=saving)
     assert "ask drivers" not in found.verdict.advice(found.case, table, found.caution, found.most)
+    unstated = table.drop(("smart", "stated"))
+    assert "find out" in found.verdict.advice(found.case, unstated, found.caution, found.most)
 
 
 def test_ten_idle_cars_hold_the_worked_reserve(here):

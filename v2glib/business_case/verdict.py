@@ -49,22 +49,24 @@ def advice(
     saving, bill = table.saving_per_car_year, table.cost[NOW] / stays.car_years
     guessed, varied = saving["smart", "soc"], caution.saving_per_car_year["soc"][[0.5, 1, 2]]
     asked = saving.get(("smart", "stated"), saving[SMART])  # what asking brings, if the log shows
+    stated = f"{asked:z,.0f} with stated ones, " * (("smart", "stated") in saving)
     adds = saving[V2G] - saving[SMART]
     pays = adds * terms.annuity > terms.bidirectional_extra_cost
     buy = stays.prices + terms.hourly_fees[stays.prices.index.hour]
-    action = "Charge in the cheapest hours"
+    opening = "Charge in the cheapest hours: for"
     if (dearer := (buy > terms.shortfall_price_per_kwh).mean()) > 0.01:
-        action = (
+        opening = (
             f"Raise shortfall_price_per_kwh first: a kWh costs more than that {dearer:.0%} of the "
-            "time, so plans on forecasts gain by leaving drivers short"
+            "time, so plans on forecasts gain by leaving drivers short. For"
         )
     elif min(saving[SMART], max(guessed, asked)) < max(1, 0.01 * bill) and not pays:
-        action = "Keep charging at once"
+        opening = "Keep charging at once: for"
     elif guessed < 0.75 * asked:
-        action += ", and ask drivers when they will leave"
-    stated = f"{asked:z,.0f} with stated ones, " * (("smart", "stated") in saving)
+        # True departures only show what stated ones could be worth at best.
+        ask = "ask drivers when" if stated else "find out how well drivers can tell when"
+        opening = f"Charge in the cheapest hours, and {ask} they will leave: for"
     return (
-        f"{action}. For {stays.setting}, smart charging saves {saving[SMART]:z,.0f} {unit} per car "
+        f"{opening} {stays.setting}, smart charging saves {saving[SMART]:z,.0f} {unit} per car "
         f"and year with known departures, {stated}and {guessed:z,.0f} with forecast ones "
         f"({varied.min():z,.0f} to {varied.max():z,.0f}, by the price put on a missed kWh). V2G "
         f"adds {adds:z,.0f} with known departures, so a bidirectional charger "

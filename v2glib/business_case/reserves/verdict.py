@@ -75,7 +75,13 @@ def on_promise(pool: Pool, reserves: pd.DataFrame) -> str:
     return " ".join([f"The market allows {allowed:.0%} of misses.", *sentences])
 
 
-def advice(pool: Pool, reserves: pd.DataFrame, closing: pd.DataFrame, calls: pd.DataFrame) -> str:
+def advice(
+    pool: Pool,
+    reserves: pd.DataFrame,
+    closing: pd.DataFrame,
+    calls: pd.DataFrame,
+    other_prices: str = "",
+) -> str:
     """What reserves earn, whether the fleet is large enough, and what a charger may cost.
 
     Parameters
@@ -84,6 +90,8 @@ def advice(pool: Pool, reserves: pd.DataFrame, closing: pd.DataFrame, calls: pd.
         The fleet, and what `reserve_table` and `closing_table` give.
     calls
         `reserve_table` over several throughputs.
+    other_prices
+        "market" or "synthetic", if the reserve's prices are not of the day-ahead prices' kind.
     """
     stays, product, net = pool.case.stays, pool.product, reserves.net_per_car_year
     own = reserves.loc["bidirectional", "history"]
@@ -91,6 +99,7 @@ def advice(pool: Pool, reserves: pd.DataFrame, closing: pd.DataFrame, calls: pd.
     best = closing.loc[closing.upgrade_price.idxmax()]
     minimum = f"{product.reserve_minimum_kw:,.0f} kW"
     kind = "upward" if product.reserve_product == "up" else "symmetric"
+    setting = stays.setting + f", but with {other_prices} prices for reserve" * bool(other_prices)
     history = reserves.xs("history", level="knows")
     too_small = history.net_alone_per_car_year < 0.9 * history.net_per_car_year
     pooled = ""
@@ -99,7 +108,7 @@ def advice(pool: Pool, reserves: pd.DataFrame, closing: pd.DataFrame, calls: pd.
     elif too_small["one_way"]:
         pooled = f", which need a larger pool to reach the minimum bid of {minimum}"
     return (
-        f"For {stays.setting}, {kind} reserve nets {own.net_per_car_year:z,.0f} {stays.currency} "
+        f"For {setting}, {kind} reserve nets {own.net_per_car_year:z,.0f} {stays.currency} "
         f"per car and year with bidirectional chargers ({min(varied):z,.0f} to "
         f"{max(varied):z,.0f}, by calls and the charge at departure) and "
         f"{net['one_way', 'history']:z,.0f} with one-way ones{pooled}. With smart charging on "
