@@ -6,28 +6,17 @@ import numpy as np
 
 from v2glib.compiling import inlined
 
-# Acklam's rational approximations, good to nine digits: numerator, then denominator.
-# fmt: off
-_CENTRE = ((-39.69683028665376, 220.9460984245205, -275.9285104469687, 138.3577518672690,
-            -30.66479806614716, 2.506628277459239),
-           (-54.47609879822406, 161.5858368580409, -155.6989798598866, 66.80131188771972,
-            -13.28068155288572, 1.0))
-_TAIL = ((-0.007784894002430293, -0.3223964580411365, -2.400758277161838, -2.549732539343734,
-          4.374664141464968, 2.938163982698783),
-         (0.0, 0.007784695709041462, 0.3224671290700398, 2.445134137142996, 3.754408661907416, 1.0))
-# fmt: on
+# Odeh and Evans (1974), Applied Statistics 23, 96–97: within 1.5e-8 for chances down to 1e-20.
+_NUMERATOR = (0.453642210148e-4, 0.0204231210245, 0.342242088547, 1.0, 0.322232431088)
+_DENOMINATOR = (0.38560700634e-2, 0.103537752850, 0.531103462366, 0.588581570495, 0.0993484626060)
 
 
 @inlined
 def normal_quantile(chance: float) -> float:
     """Φ⁻¹ of a chance strictly between 0 and 1."""
-    offset = chance - 0.5
-    central = abs(offset) <= 0.47575
-    x = offset * offset if central else math.sqrt(-2 * _log(min(chance, 1 - chance)))
-    ratio = _polynomial(_CENTRE[0] if central else _TAIL[0], x) / _polynomial(
-        _CENTRE[1] if central else _TAIL[1], x
-    )
-    return offset * ratio if central else math.copysign(ratio, offset)
+    x = math.sqrt(-2 * _log(min(chance, 1 - chance)))
+    distance = x - _polynomial(_NUMERATOR, x) / _polynomial(_DENOMINATOR, x)
+    return math.copysign(distance, chance - 0.5)
 
 
 @inlined
@@ -44,5 +33,5 @@ def _log(x: float) -> float:
 
 @inlined
 def _polynomial(coefficients: tuple, x: float) -> float:
-    a, b, c, d, e, f = coefficients
-    return ((((a * x + b) * x + c) * x + d) * x + e) * x + f
+    a, b, c, d, e = coefficients
+    return (((a * x + b) * x + c) * x + d) * x + e
