@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from v2glib.arrays import IntArray, Records
+from v2glib.compiling import compiled
 from v2glib.errors import InputError
 from v2glib.steps import STEPS_PER_DAY, STEPS_PER_YEAR
 
@@ -90,6 +91,7 @@ class Fleet:
         return replace(self, truth=truth, prior=prior, stated_stays=stated, inferred_stays=inferred)
 
 
+@compiled(nogil=True)  # NumPy would first copy the whole column
 def first_rows(table: Records, n_vehicles: int) -> IntArray:
     """Vehicle i owns the rows from `first_rows[i]` up to `first_rows[i + 1]`."""
     return np.searchsorted(table["vehicle"], np.arange(n_vehicles + 1, dtype=np.int32))

@@ -12,8 +12,8 @@ import numpy as np
 
 from v2glib.arrays import FloatArray, Records
 from v2glib.compiling import compiled, inlined
+from v2glib.fleet.tables import first_rows
 from v2glib.information.engine.outlook import price_outlook
-from v2glib.information.engine.setup import first_windows
 from v2glib.information.simulate import Study, in_parallel
 from v2glib.information.theory import Auction, Owner, asking_price, supply_kwh
 from v2glib.information.windows import TINY, most_lag
@@ -55,7 +55,7 @@ def profit_bound(study: Study, levels: int = 128) -> FloatArray:
         The bound for each car over the whole run, in the prices' currency.
     """
     owner, windows, prices = costs_of(study.owner), study.true_windows, price_outlook(study.prices)
-    rows, dearest = np.r_[first_windows(windows), len(windows)], study.prices.max()
+    rows, dearest = first_rows(windows, len(study.fleet)), study.prices.max()
     usable_kwh = (study.fleet.vehicles.capacity_kwh.to_numpy() - study.owner.reserve_kwh).clip(0)
 
     def bound(car: int) -> float:

@@ -4,8 +4,8 @@ import numpy as np
 
 from v2glib.arrays import FloatArray, Records
 from v2glib.compiling import compiled, inlined
+from v2glib.fleet.tables import first_rows
 from v2glib.information.bound import Costs, best_sale_kwh, costs_of
-from v2glib.information.engine.setup import first_windows
 from v2glib.information.rules import Rule
 from v2glib.information.simulate import Study, in_parallel
 from v2glib.information.theory import asking_price
@@ -28,7 +28,8 @@ def foresight_rule(study: Study) -> Rule:
     -------
     Rule
     """
-    owner, cars = study.owner, np.split(study.true_windows, first_windows(study.true_windows)[1:])
+    owner, windows = study.owner, study.true_windows
+    cars = np.split(windows, first_rows(windows, len(study.fleet))[1:-1])
     usable_kwh = (study.fleet.vehicles.capacity_kwh.to_numpy() - owner.reserve_kwh).clip(TINY)
 
     def plan(car: int) -> FloatArray:

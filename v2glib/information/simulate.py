@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 import numba
@@ -33,6 +33,7 @@ COLUMNS = [
     *("revenue", "owner_payments", "penalties", "profit", "owner_net"),
 ]
 _UNUSED_STACK = Island().stack()
+_labels = cache(pd.Index)  # pandas takes longer to make these than to make the table
 _MOST_THREADS, _WINDOWS_IN_MEMORY = 4, 20_000_000
 
 
@@ -261,7 +262,8 @@ def _outcome(results: setup.Results, watch: Sequence[int], owner: Owner) -> Outc
 
 def _table(columns: dict[str, FloatArray], row_name: str) -> pd.DataFrame:
     values = np.array(list(columns.values())).T  # pandas is far quicker with one block
-    return pd.DataFrame(values, pd.RangeIndex(len(values), name=row_name), [*columns], copy=False)
+    rows = pd.RangeIndex(len(values), name=row_name)
+    return pd.DataFrame(values, rows, _labels(tuple(columns)).copy(), copy=False)
 
 
 def scenario_table(outcomes: dict[Scenario, Outcome]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from v2glib.steps import STEP_HOURS
 
 WINDOW = np.dtype(
     [
+        ("vehicle", "i4"),
         ("start", "i4"),
         ("idle", "i4"),  # the first step without ordinary charging; it may lie beyond the end
         ("end", "i4"),
@@ -128,6 +129,7 @@ def _fill(
             need = min(max(capacity - soc + driven_kwh[row], 0.0), capacity)
             steps = min(int(np.ceil(need / plug - TINY)), NEVER)
             window["start"], window["idle"], window["end"] = start, start + steps, stay["end"]
+            window["vehicle"] = car
             window["plug_kwh"], window["spare_kwh"] = plug, max(steps * plug - need, 0.0)
             # Eq. 6. Before its first charge a car goes by the mean price.
             bill = paid + _bill(need, plug, start, price_sums)
@@ -138,7 +140,7 @@ def _fill(
             soc, charged_kwh = capacity - need + got, charged_kwh + got
             paid = bill if got == need else paid + _bill(got, plug, start, price_sums)
         last = windows[rows[car + 1] + car]
-        last["start"] = last["idle"] = last["end"] = NEVER
+        last["vehicle"], last["start"], last["idle"], last["end"] = car, NEVER, NEVER, NEVER
     return spare_kwh
 
 

@@ -25,7 +25,8 @@ def _group_of(*quantities: str) -> np.dtype:
 # The window in progress or else the next one, the energy above the reserve, the extra wear for
 # each kWh of lag, the lag L itself, and the aggregator's own sight of the plug and plan for L.
 BATTERIES = _group_of(
-    *WINDOW.names or (), "usable_kwh", "deep_wear", "lag_kwh", "plugged_at_gate", "planned_lag_kwh"
+    *(name for name in WINDOW.names or () if name != "vehicle"),
+    *("usable_kwh", "deep_wear", "lag_kwh", "plugged_at_gate", "planned_lag_kwh"),
 )
 # A step's change in lag, true and believed.
 MOVES = _group_of("real", "believed")

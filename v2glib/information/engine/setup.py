@@ -8,13 +8,13 @@ import numpy as np
 from numba.extending import is_jitted
 from numpy.typing import DTypeLike
 
-from v2glib.arrays import FloatArray, IntArray, Records
+from v2glib.arrays import FloatArray, Records
+from v2glib.fleet.tables import first_rows
 from v2glib.information.engine import kernel
 from v2glib.information.engine.battery import ACCOUNTS, BATTERIES, GROUP, MOVES, Terms
 from v2glib.information.engine.beliefs import NOBODY, TRACK
 from v2glib.information.rules import NOW, Cars, Rule
 from v2glib.information.theory import Owner
-from v2glib.information.windows import NEVER
 from v2glib.market.island import FLOWS
 
 _CACHE_LINE_BYTES = 64
@@ -61,11 +61,6 @@ def _compile_for_any_rule(arguments: tuple) -> None:
             kernel.run.disable_compile()
 
 
-def first_windows(windows: Records) -> IntArray:
-    """The row at which each car's windows begin."""
-    return np.r_[0, np.flatnonzero(windows["start"] == NEVER)[:-1] + 1]
-
-
 def _start(
     world: kernel.World, terms: Terms, capacity_kwh: FloatArray, owner: Owner
 ) -> kernel.State:
@@ -79,8 +74,8 @@ def _start(
     real["plugged_at_gate"] = np.nan
     believed[:] = real
     tracks, first_waiting = np.zeros(n, TRACK), np.full(steps, NOBODY, np.uint32)
-    tracks["true_row"] = tracks["gate_row"] = first_windows(world.truth)
-    tracks["believed_row"] = first_windows(world.belief)
+    tracks["true_row"] = tracks["gate_row"] = first_rows(world.truth, n)[:n]
+    tracks["believed_row"] = first_rows(world.belief, n)[:n]
     first_waiting[0], tracks["next_car"] = 0, np.r_[1:n, NOBODY]
     offers, shared, able = _zeros(float, 3, groups, GROUP)
     return kernel.State(
