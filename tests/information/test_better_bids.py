@@ -118,11 +118,18 @@ def test_pooling_moves_shortfalls_to_cars_with_energy_to_spare():
     assert_allclose(asked, [1.5, 1, 0.5])
 
 
-def test_a_shortfall_that_is_only_rounding_asks_nothing_of_other_cars():
-    """A car that is asked for anything, however little, cannot buy back in that step."""
-    offers, asked = np.array([0.1 + 0.2, 0.0]), np.empty(2)
-    pool(offers, np.array([0.3, 3.0]), asked)
-    assert asked[1] == 0
+@pytest.mark.parametrize("rule", [LEARNED_RULE, POOLED_RULE])
+def test_a_learning_rule_offers_in_the_steps_that_its_slots_allow(rule):
+    possible = []
+
+    def bid(cars, now, memory):
+        offers = rule.bid(cars, now, memory)
+        possible.extend(zip(offers, cars.possible_kwh, strict=True))
+        return offers
+
+    study(8, 21).run(Scenario("baseline", True), replace(rule, bid=bid, slots=3 + 2))
+    thirds = {round(3 * offer / most, 6) for offer, most in possible if most > 0}
+    assert {0, 3} <= thirds <= {0, 1, 2, 3}
 
 
 def test_a_pooled_fleet_is_penalised_only_for_its_total():

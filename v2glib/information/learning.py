@@ -17,7 +17,6 @@ from v2glib.information.rules import Cars, Rule, margin
 # holds the counts over all hours.
 _GATES, _HOURS = 3, 48
 _SITUATIONS = _GATES * (_HOURS + 1)
-_CAR_LEVELS, _FLEET_LEVELS = 4, 50
 # An hour with few observations is blended with the overall counts, weighted as this many steps.
 _PRIOR_STEPS = 12.0
 # An aggregator that sees no plug can learn only by offering. It offers a token, and gives up
@@ -48,20 +47,19 @@ def _cars_with(energy_kwh: FloatArray) -> Indices:
 
 
 @inlined
-def _count(memory: FloatArray, hour: int, gate: int, unit: int, share: float, levels: int) -> None:
+def _count(memory: FloatArray, hour: int, gate: int, unit: int, share: float) -> None:
     """Count one observed `share` at its level, rounded down. The last slot counts all steps."""
+    levels = memory.shape[2] - 2
     slot = int(share * levels + 1e-6)
     for situation in (hour * _GATES + gate, _HOURS * _GATES + gate):
         memory[situation, unit, slot] += 1
         memory[situation, unit, -1] += 1
 
 
-@compiled(inline="always")  # so that the loop over a fixed number of levels is unrolled
-def _quantile(
-    memory: FloatArray, hour: int, gate: int, unit: int, chance: float, levels: int
-) -> float:
+@inlined
+def _quantile(memory: FloatArray, hour: int, gate: int, unit: int, chance: float) -> float:
     """The largest share that has fallen short with at most `chance`."""
-    own, overall = hour * _GATES + gate, _HOURS * _GATES + gate
+    own, overall, levels = hour * _GATES + gate, _HOURS * _GATES + gate, memory.shape[2] - 2
     allowed = chance * (memory[own, unit, -1] + _PRIOR_STEPS)
     # One imagined failure keeps a car with no record from being trusted.
     short = weight = _PRIOR_STEPS / (memory[overall, unit, -1] + 1)
@@ -79,7 +77,7 @@ def _bid_each(cars: Cars, now: np.void, memory: FloatArray) -> FloatArray:
         possible = cars.possible_kwh[i]
         chance = margin(possible, cars.base_price[i], now) / now["penalty_per_kwh"]
         gate = _gate(cars.plugged_at_gate[i], cars.expected_kwh[i])
-        offers[i] = possible * _quantile(memory, hour, gate, i, chance, _CAR_LEVELS)
+        offers[i] = possible * _quantile(memory, hour, gate, i, chance)
         if np.isnan(cars.plugged_at_gate[i]) and offers[i] == 0:
             failures, steps = memory[hour * _GATES, i, 0], memory[hour * _GATES, i, -1]
             if failures <= _PATIENCE_STEPS + chance * steps:
@@ -101,12 +99,12 @@ def _learn_each(cars: Cars, now: np.void, memory: FloatArray) -> None:
         else:
             continue
         gate = _gate(cars.plugged_at_gate[i], cars.expected_kwh[i])
-        _count(memory, hour, gate, i, min(there_kwh / possible, 1.0), _CAR_LEVELS)
+        _count(memory, hour, gate, i, min(there_kwh / possible, 1.0))
 
 
 @inlined
 def _as_one(memory: FloatArray) -> FloatArray:
-    """The fleet's counts, packed at the start of `memory`, so that the rest is never allocated."""
+    """The start of `memory`, shaped for one unit. The rest stays untouched and takes no room."""
     situations, cars, slots = memory.shape
     return memory.reshape(cars, situations, 1, slots)[0]
 
@@ -119,7 +117,7 @@ def _bid_fleet(cars: Cars, now: np.void, memory: FloatArray) -> FloatArray:
     # The margin is linear, so the fleet's is that of its average kWh.
     size, base = total(possible * possible), total(possible * cars.base_price)
     chance = margin(size / together, base / together, now) / now["penalty_per_kwh"]
-    return possible * _quantile(_as_one(memory), _hour(now), 0, 0, chance, _FLEET_LEVELS)
+    return possible * _quantile(_as_one(memory), _hour(now), 0, 0, chance)
 
 
 @compiled
@@ -127,8 +125,8 @@ def _learn_fleet(cars: Cars, now: np.void, memory: FloatArray) -> None:
     together = total(cars.possible_kwh)
     if together > 0:
         share = min(now["fleet_able_kwh"] / together, 1.0)
-        _count(_as_one(memory), _hour(now), 0, 0, share, _FLEET_LEVELS)
+        _count(_as_one(memory), _hour(now), 0, 0, share)
 
 
-LEARNED_RULE = Rule(_bid_each, _learn_each, _SITUATIONS, slots=_CAR_LEVELS + 2)
-POOLED_RULE = Rule(_bid_fleet, _learn_fleet, _SITUATIONS, slots=_FLEET_LEVELS + 2, pooled=True)
+LEARNED_RULE = Rule(_bid_each, _learn_each, _SITUATIONS, slots=4 + 2)
+POOLED_RULE = Rule(_bid_fleet, _learn_fleet, _SITUATIONS, slots=50 + 2, pooled=True)
