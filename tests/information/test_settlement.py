@@ -42,6 +42,16 @@ def test_fleet_settlement_is_equation_3(rule):
     assert outcome.totals.penalties == pytest.approx(short @ case.prices.clip(0.05), abs=1e-9)
 
 
+def test_an_offer_that_is_only_rounding_keeps_no_owner_from_buying_back():
+    case = study(6, 5, auction=Auction(minimum_bid_kwh=0), owner=REPLACEMENT)
+    clean, noisy = (
+        case.run(PROVIDER, Rule(lambda cars, now, memory, kwh=kwh: cars.expected_kwh + kwh)).cars
+        for kwh in (0, 1e-15)
+    )
+    assert clean.bought_back_kwh.min() > 0
+    assert_allclose(noisy, clean, atol=1e-6)
+
+
 def test_a_pooled_rule_is_settled_as_a_fleet_in_any_auction():
     case, baseline = study(10, 3), Scenario("baseline")
     as_fleet = replace(case, auction=Auction(settlement="fleet")).run(baseline)

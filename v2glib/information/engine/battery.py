@@ -2,8 +2,8 @@
 
 Cars are kept in groups of a fixed size, with an array for each quantity, as in `b.lag_kwh[i]`. The
 compiler then handles several cars with each instruction, as long as a loop over a group only
-chooses between values and never jumps. Functions that are called in every step and make no array
-are compiled with `_nrt=False`, which spares them numba's counting of references.
+chooses between values and never jumps. Where numba's counting of references shows in a profile, a
+function that makes no array is compiled with `_nrt=False`.
 """
 
 from typing import Any, NamedTuple
@@ -67,6 +67,7 @@ def limits(b: Group, i: int, step: float, terms: Terms) -> tuple[float, float, f
     idle, refill = step >= b.idle[i], terms.efficiency * plug
     room = most_lag(b.usable_kwh[i], b.last_lag_kwh[i], refill, b.end[i] - (step + 1)) - lag
     able = min(room, plug) if idle & (room > TINY) else 0.0
+    # Before `idle` comes the last step of charging. If the car arrives full, `last_spare` is 0.
     intake = refill if idle else terms.efficiency * last_spare if step + 1 >= b.idle[i] else 0.0
     return able, min(lag, intake), min(max(-room, 0.0), intake)
 
@@ -77,7 +78,7 @@ def move(b: Group, i: int, asked_kwh: float, step: float, price: float, terms: T
     able, wanted, forced = limits(b, i, step, terms)
     delivered = min(asked_kwh, able)
     regained = wanted if price - TINY <= b.charging_cost[i] else forced
-    change = delivered if delivered > 0 else -regained
+    change = delivered if delivered > TINY else delivered - regained  # rounding is no sale
     b.lag_kwh[i] += change
     return change
 

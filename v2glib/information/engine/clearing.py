@@ -34,7 +34,7 @@ def pool(offers_kwh: FloatArray, able_kwh: FloatArray, asked_kwh: FloatArray) ->
         missing += max(offers_kwh[i] - able_kwh[i], 0.0)
         spare += max(able_kwh[i] - offers_kwh[i], 0.0)
     moved = min(missing, spare)
-    given, excused = (moved / spare, moved / missing) if moved > TINY else (0.0, 0.0)
+    given, excused = (moved / spare, moved / missing) if moved > 0 else (0.0, 0.0)
     for i in range(len(offers_kwh)):
         gap = able_kwh[i] - offers_kwh[i]
         asked_kwh[i] = offers_kwh[i] + gap * (given if gap > 0 else excused)
