@@ -126,6 +126,7 @@ def _fill(
                 spare_kwh[row] = spare = plug_total - (capacity - arrival)
                 most = min(arrival - reserve_kwh, efficiency * spare)
                 windows[row + car - 1]["last_lag_kwh"] = max(most, 0.0)
+            # A trip that gained energy must not make the car idle before it has arrived.
             need = min(max(capacity - soc + driven_kwh[row], 0.0), capacity)
             steps = min(int(np.ceil(need / plug - TINY)), NEVER)
             window["start"], window["idle"], window["end"] = start, start + steps, stay["end"]

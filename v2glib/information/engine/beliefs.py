@@ -5,7 +5,7 @@ import numpy as np
 from v2glib.arrays import FloatArray, Indices, Records
 from v2glib.compiling import compiled, inlined
 from v2glib.information.engine.battery import GROUP, Group, Terms, energy_cost, enter_window, limits
-from v2glib.information.engine.outlook import last_use, leave_for_dearer_steps
+from v2glib.information.engine.outlook import leave_for_dearer_steps
 from v2glib.information.engine.prefetch import prefetch
 from v2glib.information.theory import asking_price, supply_kwh
 from v2glib.information.windows import NEVER, TINY
@@ -64,7 +64,10 @@ def update_windows(
 
 @inlined
 def _look_at_plug(b: Group, i: int, seen: Group, assumed: Group, step: int, terms: Terms) -> int:
-    """Correct a belief by the plug at gate closure. Returns the step at which to look again."""
+    """Correct a belief by the plug at gate closure. Returns the step at which to look again.
+
+    A car that is believed absent never becomes idle, so it neither sells nor buys.
+    """
     gate = step - terms.lead_steps
     plugged = seen.start <= gate
     b.plugged_at_gate[i], again = plugged, (seen.end if plugged else seen.start) + terms.lead_steps
@@ -107,19 +110,17 @@ def fill_rule_inputs(
     """Work out what a rule may know, from the believed batteries and the SOC `seen` alone."""
     price, now, seen_at = prices[step].per_kwh, float(step), float(step - terms.lead_steps - 1)
     for group in range(len(believed)):
-        b, moves, until = believed[group], seen[group], 0
+        b, moves = believed[group], seen[group]
         for i in range(GROUP):
             able, cost = limits(b, i, now, terms)[0], energy_cost(b, i, b.lag_kwh[i], terms)
-            possible = view[POSSIBLE, group, i] = supply_kwh(price, cost, able, terms)
+            view[POSSIBLE, group, i] = supply_kwh(price, cost, able, terms)
             view[BASE_PRICE, group, i] = asking_price(0.0, cost, terms)
-            until = max(until, last_use(possible, b.end[i]))
         for i in range(GROUP if terms.soc_shared else 0):
             # An owner buys back above her own price only when she must, and then until she
             # leaves. Her falling lag is no headroom.
             forced = (moves.real[i] < -1e-6) & (seen_price > b.charging_cost[i] + TINY)
             view[POSSIBLE, group, i] *= 0.0 if forced & (b.start[i] <= seen_at) else 1.0
-        if prices[step].next_dearer < until:
-            leave_for_dearer_steps(view[POSSIBLE, group], b, until, step, prices, terms)
+        leave_for_dearer_steps(view[POSSIBLE, group], b, step, prices, terms)
         for i in range(GROUP):
             possible = view[POSSIBLE, group, i]
             view[EXPECTED, group, i] = possible * (1.0 if b.end[i] < NEVER else 0.0)

@@ -79,12 +79,12 @@ def _book_sales(
 def _book_purchases(
     account: Group, moved: Group, price: float, efficiency: float
 ) -> tuple[float, float]:
-    """Charge the owners for buying back. Returns the group's kWh sold and bought."""
-    all_sold = all_bought = 0.0
+    """Charge the owners for buying back, and add up the group's kWh sold and bought."""
+    group_sold = group_bought = 0.0
     for i in range(GROUP):
         change = moved.real[i]
         bought = max(-change, 0.0) / efficiency
         account.bought_back_kwh[i] += bought
         account.buy_back_cost[i] += price * bought
-        all_sold, all_bought = all_sold + max(change, 0.0), all_bought + bought
-    return all_sold, all_bought
+        group_sold, group_bought = group_sold + max(change, 0.0), group_bought + bought
+    return group_sold, group_bought

@@ -6,7 +6,7 @@ import numpy as np
 
 from v2glib.compiling import inlined
 
-# Odeh and Evans (1974), Applied Statistics 23, 96–97: within 1.5e-8 for chances down to 1e-20.
+# Odeh and Evans (1974), Applied Statistics 23, 96–97: off by 1.5e-8 at most, down to 1e-20.
 _NUMERATOR = (0.453642210148e-4, 0.0204231210245, 0.342242088547, 1.0, 0.322232431088)
 _DENOMINATOR = (0.38560700634e-2, 0.103537752850, 0.531103462366, 0.588581570495, 0.0993484626060)
 
