@@ -75,16 +75,23 @@ def test_the_closing_table_sells_no_kw_twice_and_adds_up():
     assert other.upgrade_price.equals(closing.upgrade_price) and (other.total > closing.total).all()
 
 
-@pytest.mark.parametrize("finer", ["prices_file", "imbalance_prices_file"])
-def test_hourly_prices_meet_the_mean_of_quarter_hourly_ones(here, finer):
-    files = {
-        name: write_prices(f"{name}.csv", np.tile([20.0, 40, 60, 80], 960), step="15min")
-        if name == finer
-        else write_prices(f"{name}.csv", [50.0] * 960)
-        for name in ("prices_file", "imbalance_prices_file")
-    }
-    spread = notebook_cells.run("11", until="inputs", n_vehicles=2, days=30, **files).spread
-    assert spread.mean() == pytest.approx(0, abs=1e-4)
+@pytest.mark.parametrize("minutes", [(15, 60), (60, 15), (15, 10), (30, 20)])
+def test_the_imbalance_spread_is_that_of_every_minute_whatever_the_steps(here, minutes):
+    span = 14 * 24 * 60
+    values = [np.random.default_rng(step).integers(0, 99, span // step) for step in minutes]
+    day_ahead, imbalance = (
+        write_prices(f"{step}.csv", prices, step=f"{step}min")
+        for prices, step in zip(values, minutes, strict=True)
+    )
+    stay = {"plug_in": "2024-01-01 00:01", "plug_out": "2024-01-14 23:59", "energy_kwh": 9}
+    pd.DataFrame([stay]).to_csv("log.csv", index=False)
+    files = {"prices_file": day_ahead, "imbalance_prices_file": imbalance}
+    found = notebook_cells.run(
+        "11", until="inputs", sessions_file="log.csv", timezone="UTC", **files
+    )
+    by_minute = values[1].repeat(minutes[1]) - values[0].repeat(minutes[0])
+    expected = by_minute.reshape(-1, minutes[0]).mean(axis=1) / 1000
+    assert found.spread[: len(expected)] == pytest.approx(expected)
 
 
 def test_prices_that_cannot_be_combined_are_refused_before_any_work(here):

@@ -1,5 +1,6 @@
 """A log and a market's prices, from the parameters of notebooks 10 and 11."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import tzinfo
@@ -92,11 +93,7 @@ def load_reserve_markets(
         shared = spread.data[day_ahead.index[0] : day_ahead.index[-1]]
         if not parameters["prices_file"] or len(shared) < 24:
             raise InputError("imbalance_prices_file needs a prices_file of the same dates.")
-        # Either may have the finer step, so each price is held until its next one.
-        step, times = min(s.index[1] - s.index[0] for s in (shared, day_ahead)), shared.index
-        times = pd.date_range(times[0], times[-1] + (times[1] - times[0]) - step, freq=step)
-        imbalance, ahead = (s.reindex(times, method="ffill") for s in (shared, day_ahead))
-        spread = replace(spread, data=imbalance - ahead)
+        spread = replace(spread, data=_difference(spread.data, day_ahead))
     values, notes = [], []
     for name, series in {"reserve_prices_file": reserve, "imbalance_prices_file": spread}.items():
         if _currency(series) != stays.currency:
@@ -125,6 +122,15 @@ def _series(
         return replace(file, notes=tuple(f"{name}_file: {note}" for note in file.notes))
     note = f"No {name}_file was given, so these prices are synthetic."
     return Reading(generate_prices(kind, parameters["seed"], zone), "EUR", (note,))
+
+
+def _difference(first: pd.Series, second: pd.Series) -> pd.Series:
+    """`first` less `second` wherever both hold, in the longest step in which neither changes."""
+    a, b = first.index, second.index.tz_convert(first.index.tz)
+    step = pd.Timedelta(math.gcd((a[1] - a[0]).value, (b[1] - b[0]).value, (a[0] - b[0]).value))
+    end = min(index[-1] + (index[1] - index[0]) for index in (a, b))
+    times = pd.date_range(max(a[0], b[0]), end, freq=step, inclusive="left")
+    return first.reindex(times, method="ffill") - second.reindex(times, method="ffill")
 
 
 def _currency(prices: Reading[pd.Series]) -> str:
