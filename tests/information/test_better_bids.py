@@ -20,6 +20,7 @@ from v2glib.information import (
     Rule,
     Scenario,
     Study,
+    compare_rules,
     foresight_rule,
     profit_bound,
 )
@@ -116,6 +117,13 @@ def test_pooling_moves_shortfalls_to_cars_with_energy_to_spare():
     assert_allclose(asked, [0, 1.5, 1.5])
     pool(offers, np.array([0.0, 1.0, 0.5]), asked)
     assert_allclose(asked, [1.5, 1, 0.5])
+
+
+def test_comparing_rules_gives_what_each_run_gives_alone():
+    case, rules = study(6, 5), {"paper": PAPER_RULE, "learned": LEARNED_RULE}
+    profit = compare_rules(case, rules).profit
+    alone = [study(6, 5).run(s, rule).totals.profit for rule in rules.values() for s in SCENARIOS]
+    assert list(profit) == alone
 
 
 @pytest.mark.parametrize("rule", [LEARNED_RULE, POOLED_RULE])

@@ -60,11 +60,7 @@ def profit_bound(study: Study, levels: int = 128) -> FloatArray:
 
     def bound(car: int) -> float:
         own = windows[rows[car] : rows[car + 1] - 1]
-        if not len(own):
-            return 0.0
-        lowest_ask = asking_price(0.0, own["charging_cost"].min() / owner.efficiency, owner)
-        floors, width = np.linspace(0, max(dearest - lowest_ask, 0), levels, False, retstep=True)
-        return width * _most_energy_kwh(own, prices, usable_kwh[car], floors, owner).sum()
+        return _bound(own, prices, dearest, usable_kwh[car], levels, owner) if len(own) else 0.0
 
     return np.array(in_parallel(bound, range(len(study.fleet)), "Upper bound"))
 
@@ -73,7 +69,18 @@ def require_deterrent(prices_per_kwh: FloatArray, auction: Auction) -> None:
     """Accepts every penalty, since a shortfall costs at least its price. Old notebooks call it."""
 
 
-@compiled(nogil=True, fastmath=True)
+@compiled(nogil=True)
+def _bound(
+    windows: Records, prices: Records, dearest: float, usable_kwh: float, levels: int, owner: Costs
+) -> float:
+    """The integral of one car's Q."""
+    lowest_ask = asking_price(0.0, windows["charging_cost"].min() / owner.efficiency, owner)
+    width = max(dearest - lowest_ask, 0) / levels
+    floors = width * np.arange(levels)
+    return width * _most_energy_kwh(windows, prices, usable_kwh, floors, owner).sum()
+
+
+@compiled(fastmath=True)
 def _most_energy_kwh(
     windows: Records, prices: Records, usable_kwh: float, floors: FloatArray, owner: Costs
 ) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import TypeVar
@@ -18,7 +19,13 @@ from v2glib.information.engine.battery import Terms
 from v2glib.information.engine.kernel import World
 from v2glib.information.engine.outlook import price_outlook
 from v2glib.information.rules import NOW, PAPER_RULE, TRUSTING_RULE, Rule, learn_nothing
-from v2glib.information.scenarios import FULL_KNOWLEDGE, SCENARIOS, Scenario, believed_windows
+from v2glib.information.scenarios import (
+    BUSINESS_MODELS,
+    FULL_KNOWLEDGE,
+    SCENARIOS,
+    Scenario,
+    believed_windows,
+)
 from v2glib.information.theory import Auction, Owner, asking_price, shortfall_price
 from v2glib.information.windows import TINY
 from v2glib.market.island import FLOWS, Island, net_load_mw
@@ -197,13 +204,13 @@ class Study:
     ) -> setup.Results:
         """Run the kernel on `fleet`, which is the study's own or a block of it."""
         owner, auction, prices = self.owner, self.auction, self.prices
-        truth = (self if fleet is self.fleet else replace(self, fleet=fleet)).true_windows
+        study = self if fleet is self.fleet else replace(self, fleet=fleet)
         load_mw = net_load_mw(grid.profiles_mw) if grid else np.zeros(0)
         if grid and len(load_mw) != fleet.steps:
             raise InputError(f"The grid has {len(load_mw)} steps and the fleet {fleet.steps}.")
         world = World(
-            truth,
-            truth if scenario.certain else believed_windows(fleet, scenario, prices, owner),
+            study.true_windows,
+            study.true_windows if scenario.certain else study._belief(scenario.business_model),
             price_outlook(prices),
             minimum_kwh,
             self._calendar(scenario),
@@ -227,6 +234,9 @@ class Study:
         )
         return setup.simulate(world, terms, rule, fleet.vehicles.capacity_kwh.to_numpy(), owner)
 
+    def _belief(self, business_model: str) -> Records:
+        return believed_windows(self.fleet, Scenario(business_model), self.prices, self.owner)
+
     def _calendar(self, scenario: Scenario) -> Records:
         """What a rule gets to know of each step."""
         now = np.zeros(self.fleet.steps, NOW)
@@ -239,6 +249,15 @@ class Study:
         now["wear_cost_per_kwh"] = self.owner.wear_cost_per_kwh
         now["sigma_kwh"], now["fleet_able_kwh"] = 0 if scenario.certain else self.sigma_kwh, np.nan
         return now
+
+
+def keeping_beliefs(study: Study) -> Study:
+    """A copy for many runs, which builds each business model's belief once if all fit in memory."""
+    if len(BUSINESS_MODELS) * len(study.fleet.truth.stays) > _WINDOWS_IN_MEMORY / 2:
+        return study
+    keeping = copy(study)
+    vars(keeping).update(true_windows=study.true_windows, _belief=cache(study._belief))
+    return keeping
 
 
 def _outcome(results: setup.Results, watch: Sequence[int], owner: Owner) -> Outcome:

@@ -9,7 +9,7 @@ from scipy import stats
 
 from v2glib.information.rules import Rule
 from v2glib.information.scenarios import FULL_KNOWLEDGE, SCENARIOS, Scenario
-from v2glib.information.simulate import Outcome, Study, in_parallel, scenario_table
+from v2glib.information.simulate import Outcome, Study, in_parallel, keeping_beliefs, scenario_table
 
 
 def data_worth(results: pd.DataFrame) -> pd.DataFrame:
@@ -205,5 +205,6 @@ def compare_rules(
     pandas.DataFrame
         `scenario_table` for the fleet, with `joint_gain` and the outer index level `strategy`.
     """
+    study = keeping_beliefs(study)
     tables = {name: scenario_table(study.run_all(rule, scenarios)) for name, rule in rules.items()}
     return with_joint_gain(pd.concat(tables, names=["strategy"]))
