@@ -14,6 +14,7 @@ from v2glib.information import (
     PAPER_RULE,
     POOLED_RULE,
     SCENARIOS,
+    TRUSTING_RULE,
     Auction,
     IslandMarket,
     Owner,
@@ -119,11 +120,15 @@ def test_pooling_moves_shortfalls_to_cars_with_energy_to_spare():
     assert_allclose(asked, [1.5, 1, 0.5])
 
 
-def test_comparing_rules_gives_what_each_run_gives_alone():
-    case, rules = study(6, 5), {"paper": PAPER_RULE, "learned": LEARNED_RULE}
-    profit = compare_rules(case, rules).profit
-    alone = [study(6, 5).run(s, rule).totals.profit for rule in rules.values() for s in SCENARIOS]
-    assert list(profit) == alone
+@pytest.mark.parametrize("owner", [Owner(), Owner(efficiency=0.85, owner_pricing="replacement")])
+def test_comparing_rules_gives_what_each_run_gives_alone(owner):
+    case = study(10, 6, owner=owner)
+    case = replace(case, prices_per_kwh=np.random.default_rng(0).permutation(case.prices))
+    greedy = Rule(lambda cars, now, memory: cars.possible_kwh + 0.3, pooled=True)
+    rules = [PAPER_RULE, TRUSTING_RULE, LEARNED_RULE, POOLED_RULE, greedy]
+    alone = [case.run(scenario, rule).totals.profit for rule in rules for scenario in SCENARIOS]
+    assert list(compare_rules(case, dict(zip("abcde", rules, strict=True))).profit) == alone
+    assert alone[-1] != alone[-2]  # a provider that overbids does learn from the SOC
 
 
 @pytest.mark.parametrize("rule", [LEARNED_RULE, POOLED_RULE])

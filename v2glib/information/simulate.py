@@ -180,10 +180,7 @@ class Study:
         -------
         dict of Scenario to Outcome
         """
-        threads = _MOST_THREADS
-        if not self._runs_in_blocks(rule):
-            # The true windows are built once, before the threads need them. Each adds a belief.
-            threads = min(max(_WINDOWS_IN_MEMORY // len(self.true_windows), 1), threads)
+        threads = most_threads(self, rule)
         outcomes = in_parallel(partial(self.run, rule=rule), scenarios, "Scenarios", threads)
         return dict(zip(scenarios, outcomes, strict=True))
 
@@ -251,6 +248,14 @@ class Study:
         return now
 
 
+def most_threads(study: Study, rule: Rule) -> int:
+    """How many of a study's runs fit in memory at once."""
+    if study._runs_in_blocks(rule):
+        return _MOST_THREADS
+    # The true windows are built once, before the threads need them. Each adds a belief.
+    return min(max(_WINDOWS_IN_MEMORY // len(study.true_windows), 1), _MOST_THREADS)
+
+
 def keeping_beliefs(study: Study) -> Study:
     """A copy for many runs, which builds each business model's belief once if all fit in memory."""
     if len(BUSINESS_MODELS) * len(study.fleet.truth.stays) > _WINDOWS_IN_MEMORY / 2:
@@ -303,11 +308,11 @@ def scenario_table(outcomes: dict[Scenario, Outcome]) -> pd.DataFrame:
 
 
 def in_parallel(
-    work: Callable[[T], R], items: Iterable[T], label: str, most_threads: int = _MOST_THREADS
+    work: Callable[[T], R], items: Iterable[T], label: str, limit: int = _MOST_THREADS
 ) -> list[R]:
-    """`work` for each item, on as many threads as numba has, up to `most_threads`."""
+    """`work` for each item, on as many threads as numba has, up to `limit`."""
     items = list(items)
-    threads = ThreadPoolExecutor(min(numba.config.NUMBA_NUM_THREADS, most_threads))  # type: ignore[attr-defined]
+    threads = ThreadPoolExecutor(min(numba.config.NUMBA_NUM_THREADS, limit))  # type: ignore[attr-defined]
     try:
         return list(progress(threads.map(work, items), label, len(items)))
     finally:

@@ -7,9 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from v2glib.information.rules import Rule
+from v2glib.information.learning import LEARNED_RULE, POOLED_RULE
+from v2glib.information.rules import PAPER_RULE, TRUSTING_RULE, Rule
 from v2glib.information.scenarios import FULL_KNOWLEDGE, SCENARIOS, Scenario
-from v2glib.information.simulate import Outcome, Study, in_parallel, keeping_beliefs, scenario_table
+from v2glib.information.simulate import (
+    Outcome,
+    Study,
+    in_parallel,
+    keeping_beliefs,
+    most_threads,
+    scenario_table,
+)
 
 
 def data_worth(results: pd.DataFrame) -> pd.DataFrame:
@@ -205,6 +213,19 @@ def compare_rules(
     pandas.DataFrame
         `scenario_table` for the fleet, with `joint_gain` and the outer index level `strategy`.
     """
-    study = keeping_beliefs(study)
-    tables = {name: scenario_table(study.run_all(rule, scenarios)) for name, rule in rules.items()}
+    study, threads = keeping_beliefs(study), min(most_threads(study, r) for r in rules.values())
+    same_as = {name: {s: _stand_in(s, rule) for s in scenarios} for name, rule in rules.items()}
+    runs = list(dict.fromkeys((s, name) for name in rules for s in same_as[name].values()))
+    done = in_parallel(lambda run: study.run(run[0], rules[run[1]]), runs, "Rules", threads)
+    outcomes = dict(zip(runs, done, strict=True))
+    tables = {
+        name: scenario_table({s: outcomes[same, name] for s, same in same_as[name].items()})
+        for name in rules
+    }
     return with_joint_gain(pd.concat(tables, names=["strategy"]))
+
+
+def _stand_in(scenario: Scenario, rule: Rule) -> Scenario:
+    """The SOC only confirms what the provider believes, unless its rule offers more than that."""
+    within_belief = rule in (PAPER_RULE, TRUSTING_RULE, LEARNED_RULE, POOLED_RULE)
+    return FULL_KNOWLEDGE if scenario.certain and within_belief else scenario
