@@ -214,18 +214,21 @@ def compare_rules(
         `scenario_table` for the fleet, with `joint_gain` and the outer index level `strategy`.
     """
     study, threads = keeping_beliefs(study), min(most_threads(study, r) for r in rules.values())
-    same_as = {name: {s: _stand_in(s, rule) for s in scenarios} for name, rule in rules.items()}
-    runs = list(dict.fromkeys((s, name) for name in rules for s in same_as[name].values()))
-    done = in_parallel(lambda run: study.run(run[0], rules[run[1]]), runs, "Rules", threads)
-    outcomes = dict(zip(runs, done, strict=True))
+    wanted = [_stand_in(scenario, rule) for rule in rules.values() for scenario in scenarios]
+    runs = [run for k, run in enumerate(wanted) if run not in wanted[:k]]
+    outcomes = in_parallel(lambda run: study.run(*run), runs, "Rules", threads)
     tables = {
-        name: scenario_table({s: outcomes[same, name] for s, same in same_as[name].items()})
-        for name in rules
+        name: scenario_table({s: outcomes[runs.index(_stand_in(s, rule))] for s in scenarios})
+        for name, rule in rules.items()
     }
     return with_joint_gain(pd.concat(tables, names=["strategy"]))
 
 
-def _stand_in(scenario: Scenario, rule: Rule) -> Scenario:
-    """The SOC only confirms what the provider believes, unless its rule offers more than that."""
-    within_belief = rule in (PAPER_RULE, TRUSTING_RULE, LEARNED_RULE, POOLED_RULE)
-    return FULL_KNOWLEDGE if scenario.certain and within_belief else scenario
+def _stand_in(scenario: Scenario, rule: Rule) -> tuple[Scenario, Rule]:
+    """A run with the same result. The provider's σ is 0, and its SOC only confirms its belief.
+
+    The latter need not hold for a user's rule, which may offer more than is believed to be there.
+    """
+    if scenario.certain and rule in (PAPER_RULE, TRUSTING_RULE, LEARNED_RULE, POOLED_RULE):
+        return FULL_KNOWLEDGE, TRUSTING_RULE if rule == PAPER_RULE else rule
+    return scenario, rule
