@@ -7,6 +7,7 @@ from v2glib.ancillary.analysis.pooling import gain_error
 from v2glib.ancillary.engine.feasibility import band_kwh
 from v2glib.ancillary.lot import Lot
 from v2glib.reporting import Claim
+from v2glib.reporting.text import counted
 
 __all__ = ["COLUMNS", "headline", "verdicts"]
 
@@ -90,7 +91,7 @@ def headline(
     low, high = np.percentile([gain, *gains.max(axis=1)], [0, 100])
     earned = f"""the grid operator's calls add {gain:,.2f} EUR a day to the lot's profit in the best
     of three paid cases ({low:,.2f} to {high:,.2f} with other service prices or shallower calls)"""
-    answer = f"""With {len(lot.cars):,} car{"s" * (len(lot.cars) > 1)},
+    answer = f"""With {counted(len(lot.cars), "car")},
     {"your" if own_prices else "assumed"} prices and {charges},
     {earned if high >= 0.005 else "no service earns anything in the three paid cases"}."""
     named, paying = _varied_trials(trials)

@@ -9,7 +9,7 @@ from v2glib.information.real_drivers.analysis import BASELINE, MANAGER
 from v2glib.information.real_drivers.study import LogStudy
 from v2glib.reporting.claims import Claim
 from v2glib.reporting.report import Columns
-from v2glib.reporting.text import number
+from v2glib.reporting.text import counted, number
 from v2glib.steps import DAYS_PER_YEAR
 
 __all__ = ["HEADINGS", "STUDY", "answer", "paper_claims"]
@@ -88,7 +88,7 @@ def answer(run: LogStudy, varied: pd.DataFrame, real_log: bool, real_prices: boo
     if not run.logged.personal:
         return f"""On {log}, taken as strangers' visits, and {prices}, a charging manager that
             goes by the {times} departures earns {amount}. Owners then net {nets}."""
-    size = f"{len(run.logged.fleet):,} driver{'s' * (len(run.logged.fleet) > 1)}"
+    size = counted(len(run.logged.fleet), "driver")
     if (days := len(run.logged.clock.standard_days)) < DAYS_PER_YEAR:
         size += f"; scaled up from {days} days, which need not be typical"
     unsure = ((settled.value > 0) & ~(settled.low > 0)).any()
